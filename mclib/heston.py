@@ -1,0 +1,164 @@
+"""Heston's stochastic volatility model and two ways to step it.
+
+Once the variance has made its move, the log-price's move is normal. So a scheme is a function
+that returns the next variance with the mean and standard deviation of that normal (leaving out
+rates and dividends). Plain paths draw the normal, and conditional Monte Carlo integrates it out.
+"""
+
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import ClassVar
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy.special import exprel, ndtr
+
+from mclib.models import Model, step_lengths
+from mclib.validation import MAX_STEPS, Array, choice, real, store, warn
+
+Step = tuple[Array, Array, Array]  # next variance; mean and spread of the log-price's move
+PSI_SWITCH = 1.5  # Andersen's choice of where QE turns from quadratic to exponential
+
+
+@dataclass(frozen=True)
+class Heston(Model):
+    """dS = (r - dividend) S dt + sqrt(v) S dW', dv = kappa (theta - v) dt + nu sqrt(v) dW.
+
+    W and W' have correlation `rho`; `v0` and `theta` are variances. `scheme` is "qe" or
+    "milstein". Milstein can step below zero, and `boundary` says what happens then: "absorb" sets
+    the variance to zero and "reflect" flips its sign. The first half of a path's normals drives
+    the variance, and the second half the stock's own noise.
+
+    >>> model = Heston(s0=100, r=0, v0=0.04, kappa=1.5, theta=0.15, nu=0.5, rho=-0.6)
+    >>> model.paths(np.zeros((3, 20)), np.linspace(0, 1, 11)).shape
+    (3, 11)
+    """
+
+    factors: ClassVar[int] = 2
+    s0: float
+    r: float
+    v0: float
+    kappa: float
+    theta: float
+    nu: float
+    rho: float
+    dividend: float = 0.0
+    scheme: str = "qe"
+    boundary: str = "absorb"
+
+    def __post_init__(self) -> None:
+        self._check_market()
+        for name in ("v0", "kappa", "theta", "nu"):
+            store(self, **{name: real(name, getattr(self, name), low=0)})
+        store(self, rho=real("rho", self.rho, low=-1, high=1))
+        choice("scheme", self.scheme, "qe", "milstein")
+        choice("boundary", self.boundary, "absorb", "reflect")
+        for name, variance in (("v0", self.v0), ("theta", self.theta)):
+            if variance >= 2:
+                warn(
+                    f"{name}={variance:g} is a volatility of {math.sqrt(variance):.0%}. "
+                    "It is a variance: for a volatility of 20%, write 0.04."
+                )
+        if self.scheme == "milstein" and self.nu**2 > 4 * self.kappa * self.theta * (1 + 1e-9):
+            warn(
+                "with nu^2 > 4 kappa theta, Milstein often steps below zero. That gives a bias "
+                'which more steps remove only slowly, and the error bar omits. Use scheme="qe".'
+            )
+
+    def default_steps(self, maturity: float) -> int:
+        per_year = max(50 if self.scheme == "qe" else 250, 10 * self.kappa, 10 * self.nu)
+        return min(max(math.ceil(per_year * maturity), 20), MAX_STEPS)
+
+    def log_growth(self, z: Array, times: ArrayLike) -> Array:
+        dt = step_lengths(z, times, self.factors)
+        x = np.zeros((len(dt) + 1, len(z)))
+        for i, (_, mean, spread) in enumerate(self._steps(z, dt)):
+            mean += spread * z[:, len(dt) + i] + (self.r - self.dividend) * dt[i]
+            np.add(x[i], mean, out=x[i + 1])
+        return x.T
+
+    def variance_paths(self, z: Array, times: ArrayLike) -> Array:
+        """The variance at `times`, from one normal a step.
+
+        >>> model = Heston(100, 0, v0=0.09, kappa=2, theta=0.04, nu=0, rho=0)
+        >>> model.variance_paths(np.zeros((1, 2)), [0, 0.5, 1]).round(4)
+        array([[0.09  , 0.0584, 0.0468]])
+        """
+        later = [v for v, _, _ in self._steps(z, step_lengths(z, times, factors=1))]
+        return np.array([np.full(len(z), self.v0), *later]).T
+
+    def given_variance(self, z: Array, times: ArrayLike) -> tuple[Array, Array]:
+        """The mean of S and the variance of log S at the last time, given each variance path.
+
+        >>> model = Heston(100, 0, v0=0.04, kappa=2, theta=0.04, nu=0, rho=0)
+        >>> model.given_variance(np.zeros((1, 2)), [0, 0.5, 1])
+        (array([100.]), array([0.04]))
+        """
+        dt = step_lengths(z, times, factors=1)
+        log_mean, variance = np.zeros(len(z)), np.zeros(len(z))
+        for _, mean, spread in self._steps(z, dt):
+            log_mean += mean
+            variance += spread * spread
+        return self.forward(dt.sum()) * np.exp(log_mean + variance / 2), variance
+
+    def _steps(self, z: Array, dt: Array) -> Iterator[Step]:
+        advance = _qe_step if self.scheme == "qe" else _milstein_step
+        v = np.full(len(z), self.v0)
+        for i, length in enumerate(dt.tolist()):
+            v, mean, spread = advance(self, v, z[:, i], length)
+            yield v, mean, spread
+
+
+def _milstein_step(model: Heston, v: Array, z: Array, dt: float) -> Step:
+    """Milstein for the variance, with its noise terms gathered into a square; Euler for log S."""
+    kappa, nu, rho = model.kappa, model.nu, model.rho
+    vol = np.sqrt(v)
+    new = (vol + nu * math.sqrt(dt) / 2 * z) ** 2 - kappa * dt * v
+    new += (kappa * model.theta - nu**2 / 4) * dt
+    new = np.maximum(new, 0.0) if model.boundary == "absorb" else np.abs(new)
+    return new, rho * math.sqrt(dt) * vol * z - dt / 2 * v, math.sqrt((1 - rho**2) * dt) * vol
+
+
+def _qe_step(model: Heston, v: Array, z: Array, dt: float) -> Step:
+    """Andersen's (2008) quadratic-exponential step with its martingale correction.
+
+    It is written for the variance's surprise, (new - m) / nu, which stays finite as nu goes to 0.
+    """
+    kappa, nu, rho = model.kappa, model.nu, model.rho
+    decay, span = math.exp(-kappa * dt), dt * float(exprel(-kappa * dt))
+    inflow = kappa * model.theta * span
+    # The trapezoid rule for the integrated variance makes log(forward) move by load * surprise.
+    load = rho * (1 + kappa * dt / 2) - rho**2 * nu * dt / 4
+    if load * nu * span >= 1:
+        raise ValueError(
+            f"steps of length {dt:g} are too long for QE at nu={nu:g} and rho={rho:g}: "
+            "the stock would have no finite mean. Take more steps."
+        )
+
+    m = decay * v + max(inflow, 1e-150)  # the next variance's mean, kept off zero to divide by
+    q = (decay * span) * v + inflow * span / 2  # its variance, over nu^2
+    ratio = q / m
+    psi = nu**2 * ratio / m
+
+    # Quadratic branch: surprise = linear * z + curve * (z^2 - 1).
+    h = np.sqrt(1 - np.minimum(psi, PSI_SWITCH) / 2)
+    share = 1 / (1 + h)
+    linear, curve = np.sqrt(2 * q * h * share), nu / 2 * ratio * share
+    surprise = linear * z + curve * (z * z - 1)
+    room = 1 - 2 * load * curve
+    correction = (load**2 / 2 * linear**2 / room) - (np.log(room) + 1 - room) / 2
+
+    # Exponential branch, near zero: an atom at 0 and an exponential tail.
+    low = np.flatnonzero(psi > PSI_SWITCH)
+    if len(low):
+        alive, scaled_mean = 2 / (psi[low] + 1), m[low] / nu
+        tail_mean = scaled_mean / alive
+        beyond = np.log(alive / np.maximum(ndtr(-z[low]), 1e-300))
+        surprise[low] = tail_mean * np.maximum(beyond, 0) - scaled_mean
+        tilt = load * scaled_mean
+        correction[low] = np.log1p(tilt / (1 - load * tail_mean)) - tilt
+
+    new = np.maximum(m + nu * surprise, 0.0)
+    variance = (1 - rho**2) * dt / 2 * (v + new)
+    return new, load * surprise - correction - variance / 2, np.sqrt(variance)

@@ -1,0 +1,85 @@
+"""The one idea of the library: a simulation is a function of independent standard normals."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from mclib.validation import MAX_DIM, Array, store, vector, whole
+
+
+@dataclass(frozen=True)
+class Integrand:
+    """A function of `dim` independent standard normals whose mean we want.
+
+    `func` maps normals of shape (n, dim) to values of shape (n,), or (n, k) with the target in
+    column 0 and controls after it. `cost` is the number of payoff evaluations in one sample.
+    `times`, starting at 0, tells the rotations which steps the normals drive; without it they
+    assume equal steps of one Brownian motion.
+
+    >>> f = Integrand(lambda z: z[:, 0] * z[:, 1], dim=2)
+    >>> f(np.array([[1.0, 2.0], [3.0, 4.0]]))
+    array([ 2., 12.])
+    """
+
+    func: Callable[[Array], Array]
+    dim: int
+    cost: int = 1
+    times: Sequence[float] | Array | None = None
+
+    def __post_init__(self) -> None:
+        if not callable(self.func):
+            raise TypeError(f"func must be a function of an array of normals, got {self.func!r}")
+        store(self, dim=whole("dim", self.dim, 1, MAX_DIM), cost=whole("cost", self.cost, 1))
+        if self.times is not None:
+            times = vector("times", self.times)
+            steps = len(times) - 1
+            if steps < 1 or self.dim % steps or times[0] != 0 or (np.diff(times) <= 0).any():
+                raise ValueError(
+                    f"times must increase from 0 in a number of steps that divides "
+                    f"dim={self.dim}, got {times}"
+                )
+            store(self, times=tuple(times.tolist()))
+
+    def __call__(self, z: Array) -> Array:
+        """The values at the rows of `z`, with their shape checked."""
+        z = np.asarray(z, dtype=float)
+        if z.ndim != 2 or z.shape[1] != self.dim:
+            raise ValueError(f"z must have shape (n, {self.dim}), got {z.shape}")
+        values = np.asarray(self.func(z))
+        if values.ndim not in (1, 2) or len(values) != len(z) or 0 in values.shape[1:]:
+            raise ValueError(
+                f"the integrand must return shape ({len(z)},) or ({len(z)}, k) for normals of "
+                f"shape {z.shape}, got shape {values.shape}"
+            )
+        if values.dtype.kind not in "biuf":
+            raise TypeError(f"the integrand must return real numbers, got dtype {values.dtype}")
+        return values.astype(float, copy=False)
+
+    def columns(self, z: Array) -> Array:
+        """The values as shape (n, k), even when k is 1."""
+        return self(z).reshape(len(z), -1)
+
+    def target(self, z: Array) -> Array:
+        """The values of column 0, which must be finite."""
+        return finite(self.columns(z)[:, 0])
+
+
+def finite(values: Array) -> Array:
+    """Return an integrand's `values`, unless some are NaN or infinite."""
+    if not np.isfinite(values).all():
+        bad = values[~np.isfinite(values)]
+        raise ValueError(
+            f"the integrand returned {bad[0]} for {len(bad):,} of {values.size:,} values; "
+            "look for a log or square root of a negative number, 0/0 or an overflow"
+        )
+    return values
+
+
+def check_integrand(f: object) -> None:
+    """Catch the common slip of passing a bare function, or a contract, as `f`."""
+    if not isinstance(f, Integrand):
+        raise TypeError(
+            f"f must be an Integrand, got {f!r}; "
+            "use discounted_payoff(model, contract) or Integrand(func, dim)"
+        )

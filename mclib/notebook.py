@@ -1,0 +1,114 @@
+"""Notebook helpers: figures with sliders, and warnings as tidy output."""
+
+import io
+import textwrap
+import warnings
+from base64 import b64encode
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
+from typing import Any, NamedTuple
+
+import ipywidgets
+from matplotlib.figure import Figure
+
+from mclib.validation import MonteCarloWarning
+
+
+class Slider(NamedTuple):
+    """A labelled slider over `values`, set at first to the one nearest `start`.
+
+    >>> Slider("strike", range(60, 141, 5), start=101).first
+    100
+    """
+
+    label: str
+    values: Sequence[Any]
+    start: float
+
+    @property
+    def first(self) -> Any:
+        return min(self.values, key=lambda value: abs(value - self.start))
+
+
+class Explorer:
+    """A figure that `draw(figure, **values)` redraws whenever a slider moves.
+
+    It displays as a widget together with a picture of its first state, so that it also shows
+    where no kernel runs.
+
+    >>> def draw(figure, power):
+    ...     figure.subplots().plot([x**power for x in range(5)])
+    >>> explorer = Explorer(draw, power=Slider("power", [1, 2, 3], start=2))
+    >>> explorer.picture(power=3) != explorer.picture()
+    True
+    """
+
+    def __init__(self, draw: Callable[..., object], **sliders: Slider) -> None:
+        self.draw, self.sliders = draw, sliders
+
+    def picture(self, **values: Any) -> bytes:
+        """The figure as a PNG, with any slider not named at its first value."""
+        figure, png = Figure(figsize=(9, 3.6)), io.BytesIO()
+        self.draw(figure, **{name: s.first for name, s in self.sliders.items()} | values)
+        figure.savefig(png, format="png", pil_kwargs={"compress_level": 3})
+        return png.getvalue()
+
+    def _repr_mimebundle_(self, **_: object) -> dict[str, Any]:
+        still = self.picture()
+        image = ipywidgets.Image(value=still, layout={"max_width": "100%", "width": "900px"})
+        problem = ipywidgets.Label()
+        controls = {
+            name: ipywidgets.SelectionSlider(
+                description=slider.label,
+                options=[(f"{round(value, 10) + 0:,g}", value) for value in slider.values],
+                value=slider.first,
+                continuous_update=False,
+                style={"description_width": "initial"},
+                layout={"width": "400px"},
+            )
+            for name, slider in self.sliders.items()
+        }
+
+        def redraw(_: object) -> None:
+            try:
+                image.value = self.picture(**{name: c.value for name, c in controls.items()})
+                problem.value = ""
+            except Exception as error:  # a widget would hide it in the log, and look frozen
+                problem.value = f"Could not redraw. {type(error).__name__}: {error}"
+
+        for control in controls.values():
+            control.observe(redraw, "value")
+        row = ipywidgets.HBox(list(controls.values()), layout={"flex_flow": "row wrap"})
+        return {
+            **ipywidgets.VBox([row, image, problem])._repr_mimebundle_(),
+            "image/png": b64encode(still).decode(),
+            "text/plain": "Explorer: run this cell to get its sliders.",
+        }
+
+
+@contextmanager
+def printed_warnings() -> Iterator[None]:
+    """Print warnings as plain text, without the file name that differs on every machine.
+
+    >>> import mclib as mc
+    >>> with printed_warnings():
+    ...     model = mc.GBM(s0=100, r=0.05, sigma=20)
+    Warning: sigma=20 means 2000%. For 20%, write 0.2.
+    """
+    with warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("always", MonteCarloWarning)
+        yield
+    for message in dict.fromkeys(str(warning.message) for warning in caught):
+        print(textwrap.fill(f"Warning: {message}", 90))
+
+
+@contextmanager
+def muted_warnings() -> Iterator[None]:
+    """Ignore mclib's warnings, in an experiment that provokes them on purpose.
+
+    >>> import mclib as mc
+    >>> with muted_warnings():
+    ...     model = mc.GBM(s0=100, r=0.05, sigma=20)
+    """
+    with warnings.catch_warnings(action="ignore", category=MonteCarloWarning):
+        yield
