@@ -1,0 +1,66 @@
+"""Run the lessons and homework solutions, and store their outputs."""
+
+import argparse
+import os
+import re
+import time
+from pathlib import Path
+
+import nbformat
+from nbclient import NotebookClient
+from nbformat import NotebookNode
+
+from tools import ROOT, SOLUTIONS, lessons
+
+WIDGET_VIEW = "application/vnd.jupyter.widget-view+json"
+
+
+def execute(notebook: NotebookNode, folder: Path) -> None:
+    """Run every cell, and keep only what reads the same without a kernel and on any machine."""
+    os.environ["MCLIB_PROGRESS"] = "0"
+    client = NotebookClient(
+        notebook, record_timing=False, store_widget_state=False, coalesce_streams=True
+    )
+    client.execute(cwd=str(folder))
+    notebook.metadata.pop("widgets", None)
+    notebook.metadata.language_info = {"name": "python", "pygments_lexer": "ipython3"}
+    for cell in notebook.cells:
+        for output in cell.get("outputs", []):
+            # A stored widget shows as an error until the cell runs; its picture does not.
+            output.get("data", {}).pop(WIDGET_VIEW, None)
+
+
+def reseed(notebook: NotebookNode, seed: int) -> None:
+    """Change the lesson's seed, and add the code of its folded answers as cells to run."""
+    for cell in list(notebook.cells):
+        if cell.cell_type == "code":
+            cell.source = re.sub(r"^SEED = \d+", f"SEED = {seed}", cell.source, flags=re.M)
+        elif "<details>" in cell.source:
+            blocks = re.findall(r"```python\n(.*?)```", cell.source, flags=re.S)
+            notebook.cells += [nbformat.v4.new_code_cell(block) for block in blocks]
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(prog="python run.py refresh", description=__doc__)
+    parser.add_argument("names", nargs="*", help="starts of file names, such as 03 (default: all)")
+    parser.add_argument("--seed", type=int, help="write copies run with this seed to build/")
+    args = parser.parse_args()
+    paths = lessons() + (sorted(SOLUTIONS.glob("*.ipynb")) if args.seed is None else [])
+    starts = tuple(Path(name).name for name in args.names) or ("",)
+    for start in starts:
+        if not any(path.name.startswith(start) for path in paths):
+            parser.error(f"no notebook's name starts with {start!r}")
+    for path in (path for path in paths if path.name.startswith(starts)):
+        notebook, target = nbformat.read(path, as_version=4), path
+        if args.seed is not None:
+            reseed(notebook, args.seed)
+            target = ROOT / "build" / f"seed-{args.seed}" / path.name
+            target.parent.mkdir(parents=True, exist_ok=True)
+        started = time.perf_counter()
+        execute(notebook, path.parent)
+        nbformat.write(notebook, target)
+        print(f"{target.relative_to(ROOT)}: {time.perf_counter() - started:.1f} s", flush=True)
+
+
+if __name__ == "__main__":
+    main()
