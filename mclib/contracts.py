@@ -75,6 +75,8 @@ class Asian(Contract):
 
     def __post_init__(self) -> None:
         times = vector("fixings", self.fixings)
+        if np.ndim(self.fixings) == 0:  # 12 would be taken as one fixing in twelve years
+            raise TypeError(f"fixings must be a list of times, not a count, got {self.fixings}")
         if not 1 <= len(times) <= MAX_STEPS:
             raise ValueError(f"fixings must hold 1 to {MAX_STEPS:,} times, got {times}")
         if times[0] < 0 or (np.diff(times) <= 0).any():

@@ -154,7 +154,7 @@ def _qe_step(model: Heston, v: Array, z: Array, dt: float) -> Step:
     if len(low):
         alive, scaled_mean = 2 / (psi[low] + 1), m[low] / nu
         tail_mean = scaled_mean / alive
-        beyond = np.log(alive / np.maximum(ndtr(-z[low]), 1e-300))
+        beyond = np.log(alive / np.maximum(ndtr(-z[low]), 1e-100))
         surprise[low] = tail_mean * np.maximum(beyond, 0) - scaled_mean
         tilt = load * scaled_mean
         correction[low] = np.log1p(tilt / (1 - load * tail_mean)) - tilt

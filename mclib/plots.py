@@ -4,6 +4,7 @@ from collections.abc import Mapping
 
 import matplotlib as mpl
 from matplotlib.axes import Axes
+from matplotlib.rcsetup import cycler
 
 from mclib.results import Estimate
 
@@ -35,7 +36,7 @@ def use_style() -> None:
         "figure.facecolor": "white", "figure.titlesize": 13, "figure.titleweight": "bold",
         "font.size": 11.5, "axes.titlesize": 12, "axes.titleweight": "bold",
         "axes.spines.top": False, "axes.spines.right": False,
-        "axes.prop_cycle": mpl.cycler(color=[COLOUR["plain"]]),
+        "axes.prop_cycle": cycler(color=[COLOUR["plain"]]),
         "axes.formatter.useoffset": False, "lines.linewidth": 2,
         "legend.frameon": False, "legend.fontsize": 10.5,
     })  # fmt: skip
