@@ -82,8 +82,9 @@ def _warn_if_untrustworthy(
     if stderr > 0 and carriers < FEW_CARRIERS:
         warn(
             f"only a few of the {n:,} samples carry this estimate's variance (very few paths "
-            "paid, or the importance weights are very uneven), so the error bar cannot be "
-            "trusted. Raise n, or sample where the payoff is with shift_mean(f, optimal_shift(f))."
+            "paid, importance weights are very uneven, or the payoff jumps near the edge of a "
+            "stratum), so the error bar cannot be trusted. Raise n, sample where the payoff is "
+            "with shift_mean(f, optimal_shift(f)), or smooth it with conditional_payoff."
         )
     elif stderr == 0 and not _is_constant(f):
         if not groups.mean.any():

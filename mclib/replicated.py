@@ -4,6 +4,7 @@ import math
 from abc import abstractmethod
 from collections.abc import Iterator
 from dataclasses import dataclass
+from typing import ClassVar
 
 import numpy as np
 
@@ -20,6 +21,7 @@ class Replicated(Sampler):
 
     # Replicate means are skewed, and a t interval on fewer of them covers less than it claims.
     replicates: int = 64
+    enough_replicates: ClassVar[int] = 64
 
     def __post_init__(self) -> None:
         store(self, replicates=whole("replicates", self.replicates, 2, MAX_GROUPS))
@@ -59,8 +61,17 @@ class Replicated(Sampler):
 
     def summarise(self, groups: Moments) -> Summary:
         means = Moments.of(groups.mean, np.array([len(groups.mean)]))
-        carriers = super().summarise(groups.pooled()).carriers
-        return super().summarise(means)._replace(carriers=carriers)
+        summary = super().summarise(means)
+        # Some skewness in the means is usual, so only an extreme one counts, as when all but two
+        # replicates agree about a digital.
+        carriers = min(super().summarise(groups.pooled()).carriers, 3 * summary.carriers)
+        if summary.stderr > 0 and len(groups.mean) < self.enough_replicates:
+            warn(
+                f"with replicates={len(groups.mean)} the estimate is sound, but its 95% interval "
+                f"may hold only about 90% of the time. To rely on the error bar, use "
+                f"{self.enough_replicates} replicates."
+            )
+        return summary._replace(carriers=carriers)
 
 
 class LatinHypercube(Replicated):
@@ -89,6 +100,7 @@ class MomentMatched(Replicated):
     """
 
     replicates: int = 16  # few and large, to keep the bias down
+    enough_replicates: ClassVar[int] = 2  # the mean of a large batch is nearly normal
 
     def replicate(self, rng: np.random.Generator, size: int, dim: int) -> Iterator[Array]:
         z = rng.standard_normal((dim, size)).T
