@@ -126,6 +126,16 @@ def review(task: Task, answer: Any, more_markets: list[Market]) -> None:
             raise _mistake("overconfident", p, "price", price, truth.price)
     if all(abs(price - truth.price) < 1e-3 * stderr for _, _, price, stderr, truth in runs):
         raise Mistake(HINTS["formula"])
+    if task.technique == "control":
+        _look_for_masked_drift(task, answer)
+
+
+def _look_for_masked_drift(task: Task, answer: Any) -> None:
+    """A control corrects most of a wrong drift. The rest shows in a long run in a wild market."""
+    p, longer = task.trial(sigma=0.7) | {"strike": 55.0}, 16
+    price, truth = call(answer, p, longer * N, seed=0)[0], expected(task, p)
+    if not _close(task, price, truth.price, truth.spread / math.sqrt(longer)):
+        raise _mistake("ito", p, "price", price, truth.price, longer * N)
 
 
 def _ladder(task: Task) -> Iterator[tuple[str, Market]]:
@@ -172,13 +182,13 @@ def _error_bar_hint(task: Task, answer: Any, spread: float, truth: Expected) -> 
     return "error bar"
 
 
-def _mistake(hint: str, p: Market, what: str, got: float, right: float) -> Mistake:
+def _mistake(hint: str, p: Market, what: str, got: float, right: float, n: int = N) -> Mistake:
     market = ", ".join(
         f"{key}={value:.6g}" if isinstance(value, float) else f"{key}={value}"
         for key, value in p.items()
     )
     return Mistake(
-        f"{HINTS[hint]}\n  With {market} and n={N:,},\n"
+        f"{HINTS[hint]}\n  With {market} and n={n:,},\n"
         f"  your {what} is {got:.4g}, and it should be near {right:.4g}."
     )
 
