@@ -61,6 +61,10 @@ def estimate(
             yield first, Moments.of(f.target(z), counts)
             start += len(z)
 
+    # Once it has freed a large block, Linux's allocator reuses our batches' memory. Until then it
+    # returns them to the system each time, which can double the running time.
+    np.empty(4_000_000)
+
     groups, done = Moments.empty(len(ends)), 0
     results = run_tasks(work, enumerate(source.tasks(ends, f.dim)), workers, executor)
     with progress(n) as report, closing(results):
