@@ -4,6 +4,7 @@ import argparse
 import os
 import re
 import time
+from base64 import b64decode
 from pathlib import Path
 
 import nbformat
@@ -28,6 +29,12 @@ def execute(notebook: NotebookNode, folder: Path) -> None:
         for output in cell.get("outputs", []):
             # A stored widget shows as an error until the cell runs; its picture does not.
             output.get("data", {}).pop(WIDGET_VIEW, None)
+
+
+def copy_readme_figure(notebook: NotebookNode) -> None:
+    for cell in notebook.cells:
+        if "readme" in cell.metadata.get("tags", []):
+            (ROOT / "docs" / "gains.png").write_bytes(b64decode(cell.outputs[-1].data["image/png"]))
 
 
 def reseed(notebook: NotebookNode, seed: int) -> None:
@@ -59,6 +66,8 @@ def main() -> None:
         started = time.perf_counter()
         execute(notebook, path.parent)
         nbformat.write(notebook, target)
+        if args.seed is None:
+            copy_readme_figure(notebook)
         print(f"{target.relative_to(ROOT)}: {time.perf_counter() - started:.1f} s", flush=True)
 
 
