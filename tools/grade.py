@@ -4,6 +4,7 @@ import argparse
 import csv
 import json
 import re
+import sys
 from dataclasses import asdict, dataclass, fields
 from pathlib import Path
 
@@ -37,7 +38,8 @@ def read_submission(path: Path) -> NotebookNode:
         notebook = nbformat.reads(json.dumps(json.loads(path.read_bytes())), as_version=4)
         nbformat.validate(notebook, relax_add_props=True)
     except Exception as error:
-        raise ValueError(f"not a readable notebook: {str(error).splitlines()[0]}") from None
+        cause = (str(error) or type(error).__name__).splitlines()[0]
+        raise ValueError(f"not a readable notebook: {cause}") from None
     return notebook
 
 
@@ -148,7 +150,8 @@ def main() -> None:
             writer.writerow(spreadsheet_safe(text) for text in asdict(row).values())
             out.flush()
             outcome = f"{row.marks}/{row.out_of}" if row.marks else row.notes
-            print(f"{row.file}: {row.status}, {outcome}", flush=True)
+            line, encoding = f"{row.file}: {row.status}, {outcome}", sys.stdout.encoding
+            print(line.encode(encoding, "replace").decode(encoding), flush=True)
     print(f"Wrote {args.out}. The written comments in it are for you to mark.")
 
 
