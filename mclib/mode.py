@@ -17,7 +17,7 @@ NUDGE = 1e-5  # the finite difference between directions
 
 
 def optimal_shift(f: Integrand) -> Array:
-    """The z that maximises |f(z)| exp(-|z|^2 / 2), to pass to `shift_mean`.
+    """The z that maximises `|f(z)| exp(-|z|^2 / 2)`, to pass to `shift_mean`.
 
     It needs no starting point, and uses column 0 of `f`. Where there are several modes, as for a
     straddle, it returns one of them, and shifting to it starves the others.
