@@ -1,0 +1,40 @@
+"""The benchmark problems, and mclib's best recipe for each, in its public API."""
+
+import numpy as np
+
+import mclib as mc
+
+CALL = mc.Call(strike=100, maturity=1)
+HESTON = {
+    1: mc.Heston(s0=100, r=0, v0=0.02, kappa=0.5, theta=0.05, nu=0.3, rho=-0.4),
+    2: mc.Heston(s0=100, r=0, v0=0.03, kappa=1.0, theta=0.10, nu=0.4, rho=-0.5),
+    3: mc.Heston(s0=100, r=0, v0=0.04, kappa=1.5, theta=0.15, nu=0.5, rho=-0.6),
+}
+HESTON_TARGET = 1e-3
+HESTON_SETTINGS = {1: (12, 2**13), 2: (8, 2**13), 3: (20, 2**15)}  # steps and samples
+
+GBM = mc.GBM(s0=100, r=0.05, sigma=0.2)
+MONTHS = np.arange(1, 13) / 12
+ASIAN = mc.AsianCall(strike=100, fixings=MONTHS)
+ASIAN_PRICE = 6.156039
+ASIAN_TARGET = 1e-5
+
+
+def heston_integrand(model: mc.Heston, steps: int) -> mc.Integrand:
+    return mc.principal_components(mc.conditional_payoff(model, CALL, steps))
+
+
+def heston_recipe(number: int, seed: int) -> mc.Estimate:
+    steps, n = HESTON_SETTINGS[number]
+    return mc.estimate(heston_integrand(HESTON[number], steps), n, seed, mc.Sobol(replicates=8))
+
+
+def asian_integrand(asian: mc.AsianCall, seed: int) -> mc.Integrand:
+    stocks = [mc.Stock(time) for time in asian.times]
+    f = mc.conditional_payoff(GBM, [asian, *stocks], integrate_out="geometric")
+    means = [mc.exact_price(GBM, stock) for stock in stocks]
+    return mc.principal_components(mc.control_variate(f, means, mc.pilot_beta(f, 512, seed)))
+
+
+def asian_recipe(seed: int) -> mc.Estimate:
+    return mc.estimate(asian_integrand(ASIAN, seed), 2**12, seed, mc.Sobol(replicates=8))

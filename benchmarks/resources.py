@@ -1,0 +1,119 @@
+"""Raw speed, two workers, memory and the explorers."""
+
+import multiprocessing
+import time
+from collections.abc import Iterator
+from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
+from dataclasses import replace
+from functools import partial
+
+import numpy as np
+import psutil
+
+import mclib as mc
+from benchmarks.measure import duration, fastest, print_table, verdict
+from benchmarks.problems import ASIAN, CALL, GBM, HESTON
+
+MILSTEIN = replace(HESTON[3], scheme="milstein")
+INTEGRANDS = {
+    "European call": mc.discounted_payoff(GBM, CALL),
+    "Asian call, 12 fixings": mc.discounted_payoff(GBM, ASIAN),
+    "Asian call, 252 fixings": mc.discounted_payoff(
+        GBM, mc.AsianCall(100, np.arange(1, 253) / 252)
+    ),
+    "Heston call, 252 steps": mc.discounted_payoff(MILSTEIN, CALL, 252),
+}
+
+
+def steps() -> None:
+    from benchmarks import peers  # the memory probe imports this module, and must stay lean
+
+    count, paths, rng = 252, 100_000, np.random.default_rng(1)
+    buffer = np.empty(2 * count * 100)
+    ours, normals = fastest(
+        partial(mc.estimate, INTEGRANDS["Heston call, 252 steps"], paths, 1),
+        lambda: [rng.standard_normal(out=buffer) for _ in range(paths // 100)],
+    )
+    m = MILSTEIN
+    job = {"heston": [m.v0, m.kappa, m.theta, m.nu, m.rho], "steps": count, "paths": 2_000}
+    theirs = min(
+        peers.financepy(job | {"scheme": scheme, "seeds": 100})["seconds"] * paths / 2_000
+        for scheme in ("EULER", "EULERLOG")
+    )
+    print_table(
+        "Plain two-factor Heston paths",
+        ["Loop", "Million steps a second", "mclib's rate over it", "Target"],
+        [
+            [name, f"{count * paths / seconds / 1e6:.0f}", f"{seconds / ours:.2f}", target]
+            for name, seconds, target in [
+                ("**mclib**, Milstein", ours, ""),
+                ("FinancePy, compiled Euler", theirs, f"1.5: {verdict(theirs >= 1.5 * ours)}"),
+                ("drawing the normals alone", normals, f"0.6: {verdict(normals >= 0.6 * ours)}"),
+            ]
+        ],
+    )
+
+
+def _draw_normals(threads: int) -> None:
+    def draw(seed: int) -> None:
+        rng, buffer = np.random.default_rng(seed), np.empty(2**16)
+        for _ in range(100):
+            rng.standard_normal(out=buffer)
+
+    with ThreadPoolExecutor(threads) as pool:
+        list(pool.map(draw, range(30)))
+
+
+def workers() -> None:
+    def rows() -> Iterator[list[str]]:
+        for name, f in INTEGRANDS.items():
+            job = partial(mc.estimate, f, 2 * 10**8 // f.dim, 1)
+            one, two = fastest(job, partial(job, workers=2))
+            yield [name, duration(one), f"{one / two:.2f}", verdict(one >= 1.6 * two)]
+        one, two = fastest(partial(_draw_normals, 1), partial(_draw_normals, 2))
+        yield ["drawing normals alone, for comparison", duration(one), f"{one / two:.2f}", ""]
+
+    print_table("Two workers", ["Run", "One worker", "Speed-up", "Target of 1.6"], rows())
+
+
+def _timed_run(name: str, n: int) -> float:
+    started = time.perf_counter()
+    mc.estimate(INTEGRANDS[name], n, 1)
+    return time.perf_counter() - started
+
+
+def _peak_and_time(name: str, n: int) -> tuple[float, float]:
+    """The largest resident size in MB, sampled every 2 ms, of a fresh process doing one run."""
+    with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as pool:
+        future, peak = pool.submit(_timed_run, name, n), 0
+        child = psutil.Process(multiprocessing.active_children()[0].pid)
+        while not future.done():
+            peak = max(peak, child.memory_info().rss)
+            time.sleep(0.002)
+        return peak / 1e6, future.result()
+
+
+def memory() -> None:
+    def rows() -> Iterator[list[str]]:
+        long_runs = {"European call": 10**8, "Asian call, 252 fixings": 10**6}
+        for name, n in (long_runs | {"Heston call, 252 steps": 10**6}).items():
+            (peak, seconds), (peak10, seconds10) = (_peak_and_time(name, k * n) for k in (1, 10))
+            sizes = [f"{n:,}", f"{peak:.0f} MB", f"{peak10:.0f} MB", f"{seconds10 / seconds:.1f}×"]
+            yield [name, *sizes, verdict(max(peak, peak10) < 300)]
+
+    head = ["Run", "n", "Peak", "Peak at 10 n", "Time at 10 n", "Under 300 MB"]
+    print_table("Memory of the whole process", head, rows())
+
+
+def explorers() -> None:
+    from tools import lessons
+    from tools.explorers import corners, explorers_of
+
+    slowest = {}
+    for lesson in lessons():
+        for explorer in explorers_of(lesson):
+            jobs = [partial(explorer.picture, **values) for values in [{}, *corners(explorer)]]
+            slowest[lesson.name[:2]] = max(fastest(*jobs, repeats=3))
+    row = ["ms", *(f"{1000 * seconds:.0f}" for seconds in slowest.values())]
+    print_table("Slowest redraw of each explorer", ["Lesson", *slowest], [row])
+    print(f"\nTarget of 300 ms: {verdict(max(slowest.values()) < 0.3)}.")
