@@ -72,9 +72,7 @@ def heston() -> None:
 
         poisson = partial(peers.pyfeng_heston, model, "HestonMcChoiKwok2023PoisGe", 1, 1)
         quantlib = partial(peers.quantlib_heston, model, "pseudorandom", steps, 2_000)
-        parameters = [model.v0, model.kappa, model.theta, model.nu, model.rho]
-        job = {"scheme": "QUADEXP", "heston": parameters, "steps": steps, "paths": 10_000}
-        compiled = peers.financepy(job | {"seeds": 200})
+        compiled = peers.financepy(model, "QUADEXP", steps, paths=10_000, seeds=200)
         for name, how, run in [
             ("PyFENG", "Poisson-gamma, 1 step", trial(poisson, exact, 200)),
             ("QuantLib", f"QE, antithetic, {steps} steps", trial(quantlib, exact, 200)),

@@ -3,7 +3,6 @@
 import json
 import sys
 import time
-from importlib.metadata import version
 
 import numpy as np
 from financepy.models.heston import get_paths
@@ -17,8 +16,4 @@ for seed in range(job["seeds"] + 1):
     paths = get_paths(100, 0, 0, *job["heston"], 1, 1 / job["steps"], job["paths"], seed, scheme)
     prices.append(float(np.maximum(paths[:, -1] - 100, 0).mean()))
     times.append(time.perf_counter() - started)
-print(
-    json.dumps(
-        {"seconds": min(times), "variance": np.var(prices, ddof=1), "version": version("financepy")}
-    )
-)
+print(json.dumps({"seconds": min(times), "variance": np.var(prices, ddof=1)}))

@@ -6,7 +6,6 @@ import subprocess
 import sys
 import venv
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 import pyfeng
@@ -14,7 +13,7 @@ import qmcpy
 import QuantLib as ql
 
 import mclib as mc
-from benchmarks.problems import GBM
+from benchmarks.problems import ASIAN, CALL, GBM
 from benchmarks.quantlib_bridge import asian_option, european_option, gbm_process, heston_process
 
 HERE = Path(__file__).resolve().parent
@@ -35,7 +34,7 @@ def pyfeng_heston(
 
 def quantlib_heston(model: mc.Heston, numbers: str, steps: int, n: int, seed: int) -> float:
     """QE with the martingale correction, which is QuantLib's default."""
-    option = european_option(mc.Call(100, 1))
+    option = european_option(CALL)
     option.setPricingEngine(
         ql.MCEuropeanHestonEngine(
             heston_process(model), numbers, timeSteps=steps, requiredSamples=n, seed=seed,
@@ -47,7 +46,7 @@ def quantlib_heston(model: mc.Heston, numbers: str, steps: int, n: int, seed: in
 
 def quantlib_asian(numbers: str, n: int, seed: int) -> float:
     """With the geometric control. Antithetic pairs add nothing to it (lesson 10)."""
-    option = asian_option(mc.AsianCall(100, np.arange(1, 13) / 12))
+    option = asian_option(ASIAN)
     option.setPricingEngine(
         ql.MCDiscreteArithmeticAPEngine(
             gbm_process(GBM), numbers, controlVariate=True, requiredSamples=n, seed=seed,
@@ -74,8 +73,10 @@ def qmcpy_asian(n: int, seed: int) -> float:
     return float(np.mean(means) + beta * geometric.get_exact_value())
 
 
-def financepy(job: dict[str, Any]) -> dict[str, Any]:
-    """Run a job in FinancePy's own environment, since it pins an older NumPy."""
+def financepy(
+    model: mc.Heston, scheme: str, steps: int, paths: int, seeds: int
+) -> dict[str, float]:
+    """The best time and the price's variance, from its own environment: it pins an older NumPy."""
     home = HERE.parent / ".venv-financepy"
     python = home / ("Scripts/python.exe" if os.name == "nt" else "bin/python")
     pins, stamp = HERE / "requirements-financepy.txt", home / "installed.txt"
@@ -84,6 +85,8 @@ def financepy(job: dict[str, Any]) -> dict[str, Any]:
         venv.create(home, clear=True, with_pip=True, symlinks=os.name != "nt")
         subprocess.run([python, "-I", "-m", "pip", "install", "-q", "-r", pins], check=True)
         stamp.write_text(pins.read_text())
+    heston = [model.v0, model.kappa, model.theta, model.nu, model.rho]
+    job = {"heston": heston, "scheme": scheme, "steps": steps, "paths": paths, "seeds": seeds}
     command = [str(python), str(HERE / "financepy_job.py"), json.dumps(job)]
     output = subprocess.run(command, check=True, stdout=subprocess.PIPE, text=True).stdout
     return dict(json.loads(output.splitlines()[-1]))

@@ -29,12 +29,9 @@ def heston_recipe(number: int, seed: int) -> mc.Estimate:
     return mc.estimate(heston_integrand(HESTON[number], steps), n, seed, mc.Sobol(replicates=8))
 
 
-def asian_integrand(asian: mc.AsianCall, seed: int) -> mc.Integrand:
-    stocks = [mc.Stock(time) for time in asian.times]
-    f = mc.conditional_payoff(GBM, [asian, *stocks], integrate_out="geometric")
-    means = [mc.exact_price(GBM, stock) for stock in stocks]
-    return mc.principal_components(mc.control_variate(f, means, mc.pilot_beta(f, 512, seed)))
-
-
 def asian_recipe(seed: int) -> mc.Estimate:
-    return mc.estimate(asian_integrand(ASIAN, seed), 2**12, seed, mc.Sobol(replicates=8))
+    stocks = [mc.Stock(time) for time in ASIAN.times]
+    f = mc.conditional_payoff(GBM, [ASIAN, *stocks], integrate_out="geometric")
+    means = [mc.exact_price(GBM, stock) for stock in stocks]
+    controlled = mc.control_variate(f, means, mc.pilot_beta(f, 512, seed))
+    return mc.estimate(mc.principal_components(controlled), 2**12, seed, mc.Sobol(replicates=8))

@@ -34,10 +34,8 @@ def steps() -> None:
         partial(mc.estimate, INTEGRANDS["Heston call, 252 steps"], paths, 1),
         lambda: [rng.standard_normal(out=buffer) for _ in range(paths // 100)],
     )
-    m = MILSTEIN
-    job = {"heston": [m.v0, m.kappa, m.theta, m.nu, m.rho], "steps": count, "paths": 2_000}
     theirs = min(
-        peers.financepy(job | {"scheme": scheme, "seeds": 100})["seconds"] * paths / 2_000
+        peers.financepy(MILSTEIN, scheme, count, paths=2_000, seeds=100)["seconds"] * paths / 2_000
         for scheme in ("EULER", "EULERLOG")
     )
     print_table(

@@ -1,5 +1,4 @@
 import csv
-import warnings
 
 import numpy as np
 
@@ -28,11 +27,6 @@ def published(name):
 
 def evenly(m):
     return np.arange(1, m + 1) / m
-
-
-def quiet():
-    """Ignore mclib's own warnings. NumPy's remain errors."""
-    return warnings.catch_warnings(action="ignore", category=mc.MonteCarloWarning)
 
 
 def assert_close(result, exact, bias=1e-9):

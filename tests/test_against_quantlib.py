@@ -4,7 +4,8 @@ import numpy as np
 import pytest
 
 import mclib as mc
-from tests.helpers import assert_close, quiet
+from mclib.notebook import muted_warnings
+from tests.helpers import assert_close
 
 ql = pytest.importorskip("QuantLib", reason="needs the dev extra: python run.py install dev")
 from benchmarks import quantlib_bridge as bridge  # noqa: E402
@@ -59,7 +60,7 @@ def test_simulated_arithmetic_asian(kind):
         engine = ql.ChoiAsianEngine(bridge.gbm_process(model), 20, 2**20)
         theirs = npv(bridge.asian_option(contract), engine)
         conditional = mc.conditional_payoff(model, contract, integrate_out="geometric")
-        with quiet():
+        with muted_warnings():
             result = mc.estimate(mc.principal_components(conditional), 2**14, seed, mc.Sobol())
             assert_close(result, theirs, bias=1e-6)
             if theirs > 0.5:  # otherwise too few plain paths pay

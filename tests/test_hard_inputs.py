@@ -6,8 +6,9 @@ import pytest
 from pytest import approx
 
 import mclib as mc
+from mclib.notebook import muted_warnings
 from mclib.samplers import to_normals
-from tests.helpers import CALL, GBM, SAMPLERS, STOCK, assert_close, controlled, quiet, techniques
+from tests.helpers import CALL, GBM, SAMPLERS, STOCK, assert_close, controlled, techniques
 
 F = mc.discounted_payoff(GBM, CALL)
 BOTH = mc.discounted_payoff(GBM, [CALL, STOCK])
@@ -65,7 +66,7 @@ def test_nothing_random_means_no_error_and_no_warning(model, contract, price):
 )
 def test_known_prices_from_every_estimator(model, contract, price, tolerance):
     assert 0 <= mc.exact_price(model, contract) == approx(price, abs=tolerance)
-    with quiet():
+    with muted_warnings():
         for result in every_estimate(model, contract):
             assert result.value >= 0
             assert_close(result, price, bias=tolerance)
@@ -89,7 +90,7 @@ def test_known_prices_from_every_estimator(model, contract, price, tolerance):
     ],
 )
 def test_awkward_markets_agree_with_the_exact_price(model, contract):
-    with quiet():
+    with muted_warnings():
         for result in every_estimate(model, contract):
             assert_close(result, mc.exact_price(model, contract))
 
@@ -99,7 +100,7 @@ def test_awkward_markets_agree_with_the_exact_price(model, contract):
 def test_awkward_arithmetic_asians_agree_among_themselves(kind, fixings):
     f = mc.discounted_payoff(GBM, kind(100, fixings))
     reference = mc.estimate(mc.brownian_bridge(f), 2**19, 2, mc.Sobol())
-    with quiet():
+    with muted_warnings():
         for result in every_estimate(GBM, kind(100, fixings)):
             assert_close(result, reference.value, bias=4.5 * reference.stderr)
 

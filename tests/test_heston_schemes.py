@@ -5,7 +5,8 @@ import pytest
 from scipy.special import ndtr
 
 import mclib as mc
-from tests.helpers import CALL, STOCK, assert_close, quiet
+from mclib.notebook import muted_warnings
+from tests.helpers import CALL, STOCK, assert_close
 
 ROUGH = mc.Heston(100, 0.03, v0=0.04, kappa=0.5, theta=0.04, nu=1, rho=-0.9, dividend=0.01)
 
@@ -81,6 +82,6 @@ def test_contracts_with_different_maturities_share_the_paths():
     for payoff in (mc.discounted_payoff, mc.conditional_payoff):
         f = payoff(model, contracts)
         for k, contract in enumerate(contracts):
-            with quiet():
+            with muted_warnings():
                 result = mc.estimate(mc.Integrand(lambda z, f=f, k=k: f(z)[:, k], f.dim), 2e4, 1)
             assert_close(result, mc.exact_price(model, contract))

@@ -11,12 +11,10 @@ from mclib.homework.expected import expected
 from mclib.homework.feedback import HINTS, Mistake, review
 from mclib.homework.tasks import TASKS, model_of
 from tests import other_solutions
-from tools import SOLUTIONS
+from tools import solutions
 
 SOURCES = {
-    cell.id: cell.source
-    for path in SOLUTIONS.glob("hw*.ipynb")
-    for cell in nbformat.read(path, as_version=4).cells
+    cell.id: cell.source for path in solutions() for cell in nbformat.read(path, as_version=4).cells
 }
 
 

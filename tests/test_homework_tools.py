@@ -10,10 +10,10 @@ import nbformat
 import pytest
 from nbclient import NotebookClient
 
-from tools import ROOT, SOLUTIONS, TEMPLATES
+from tools import ROOT, SOLUTIONS, TEMPLATES, solutions
 
 FIRST = "hw1_antithetic.ipynb"
-NAMES = sorted(path.name for path in SOLUTIONS.glob("hw*.ipynb"))
+NAMES = [path.name for path in solutions()]
 ANSWERED = Path(__file__).parent / "answered" / "format1_hw1.json"  # as handed in; never regenerate
 
 

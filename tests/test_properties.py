@@ -7,7 +7,8 @@ from pytest import approx
 
 import mclib as mc
 from mclib.moments import Moments
-from tests.helpers import assert_close, quiet, techniques
+from mclib.notebook import muted_warnings
+from tests.helpers import assert_close, techniques
 
 quick = settings(derandomize=True, deadline=None, max_examples=60, database=None)
 
@@ -76,7 +77,7 @@ def test_asian_parity_holds_path_by_path_after_conditioning(model, grid, ratio, 
     st.integers(1, 6),
 )
 def test_discounted_stock_has_its_known_mean(model, maturity, steps):
-    with quiet():
+    with muted_warnings():
         result = mc.estimate(mc.discounted_payoff(model, mc.Stock(maturity), steps), 20_000, 1)
     assert_close(result, model.s0 * np.exp(-model.dividend * maturity), bias=1e-10 * model.s0)
 
@@ -120,7 +121,7 @@ def test_batches_merge_to_the_one_pass_statistics(sizes, offset):
 @given(model=models, ratio=moneyness, maturity=between(0, 1) | st.just(1e-9))
 def test_results_are_finite(kind, model, ratio, maturity):
     terms = np.unique([0, maturity / 3, maturity]) if kind is mc.AsianCall else maturity
-    with quiet():
+    with muted_warnings():
         for f in techniques(model, kind(ratio * model.s0, terms), steps=12).values():
             result = mc.estimate(f, 64, 1)
             assert np.isfinite([result.value, result.stderr, *result.ci()]).all()

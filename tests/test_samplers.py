@@ -3,7 +3,8 @@ import pytest
 from scipy.special import ndtr
 
 import mclib as mc
-from tests.helpers import CALL, GBM, SAMPLERS, assert_close, evenly, quiet, techniques
+from mclib.notebook import muted_warnings
+from tests.helpers import CALL, GBM, SAMPLERS, assert_close, evenly, techniques
 
 PROBLEMS = {
     "Asian": (
@@ -20,7 +21,7 @@ PROBLEMS = {
 def test_every_technique_with_every_sampler(problem, sampler):
     model, contract, steps = PROBLEMS[problem]
     for f in techniques(model, contract, steps).values():
-        with quiet():
+        with muted_warnings():
             result = mc.estimate(f, 2**15, 1, SAMPLERS[sampler])
         assert result.stderr < 0.1
         assert_close(result, mc.exact_price(model, contract), 1e-3 if problem == "Heston" else 1e-9)
@@ -70,7 +71,7 @@ def test_sobol_is_stratified_in_two_dimensions_at_once():
 def test_error_bar_is_a_t_interval_on_the_replicates(sampler, size):
     f = mc.discounted_payoff(GBM, mc.AsianCall(100, evenly(12)))
     means = f(sampler.normals(5 * size, 12, seed=3)).reshape(5, -1).mean(axis=1)
-    with quiet():
+    with muted_warnings():
         result = mc.estimate(f, 5 * size, 3, sampler)
     stderr = means.std(ddof=1) / 5**0.5
     assert (result.value, result.stderr) == pytest.approx((means.mean(), stderr))

@@ -11,3 +11,8 @@ TEMPLATES = NOTEBOOKS / "homework"
 def lessons() -> list[Path]:
     """The lesson notebooks in order, without the copies that Jupyter makes."""
     return sorted(path for path in NOTEBOOKS.glob("[0-9][0-9]_*.ipynb") if "-" not in path.name)
+
+
+def solutions() -> list[Path]:
+    """The worked originals of the homework, in order."""
+    return sorted(SOLUTIONS.glob("hw*.ipynb"))

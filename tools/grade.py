@@ -12,7 +12,8 @@ import nbformat
 from nbformat import NotebookNode
 from nbgrader.api import Gradebook
 
-from tools.nbgrader_course import ASSIGNMENT, generated_course, nbgrader, solutions
+from tools import solutions
+from tools.nbgrader_course import ASSIGNMENT, COURSE_ID, generated_course, nbgrader
 
 
 @dataclass
@@ -78,7 +79,7 @@ def mark(course: Path, key: str, path: Path, row: Marks, timeout: int) -> None:
     if problem := nbgrader(course, "autograde", ASSIGNMENT, *options, timeout=6 * timeout + 20):
         raise ValueError(problem)
 
-    with Gradebook(f"sqlite:///{course / 'gradebook.db'}", "variance-reduction") as book:
+    with Gradebook(f"sqlite:///{course / 'gradebook.db'}", COURSE_ID) as book:
         result = book.find_submission_notebook(row.assignment, ASSIGNMENT, key)
         row.marks, row.out_of = f"{result.code_score:g}", f"{result.max_code_score:g}"
         row.comment_out_of = f"{result.max_written_score:g}"

@@ -1,6 +1,7 @@
 """Make the student templates from the solutions. A file that holds answers is never touched."""
 
 import argparse
+import copy
 import hashlib
 import json
 import re
@@ -41,7 +42,7 @@ def write(notebooks: dict[str, NotebookNode], folder: Path, student_id: str = ""
     folder.mkdir(parents=True, exist_ok=True)
     kept = []
     for name, original in notebooks.items():
-        notebook = nbformat.from_dict(json.loads(json.dumps(original)))
+        notebook = copy.deepcopy(original)
         for cell in notebook.cells:
             cell.source = cell.source.replace('STUDENT_ID = ""', f'STUDENT_ID = "{student_id}"')
         notebook.metadata.homework.fingerprint = fingerprint(notebook)

@@ -10,19 +10,15 @@ from pathlib import Path
 
 import psutil
 
-from tools import SOLUTIONS
+from tools import SOLUTIONS, solutions
 
 ASSIGNMENT = "homework"  # nbgrader sees one assignment, with a notebook for each of ours
-CONFIG = """
+COURSE_ID = "variance-reduction"
+CONFIG = f"""
 c = get_config()
-c.CourseDirectory.course_id = "variance-reduction"
+c.CourseDirectory.course_id = "{COURSE_ID}"
 c.OverwriteCells.add_missing_cells = True
 """
-
-
-def solutions() -> list[Path]:
-    """The worked originals, in order."""
-    return sorted(SOLUTIONS.glob("hw*.ipynb"))
 
 
 def nbgrader(course: Path, *args: str, timeout: float = 600) -> str:

@@ -11,7 +11,7 @@ import nbformat
 from nbclient import NotebookClient
 from nbformat import NotebookNode
 
-from tools import ROOT, SOLUTIONS, lessons
+from tools import ROOT, lessons, solutions
 
 WIDGET_VIEW = "application/vnd.jupyter.widget-view+json"
 
@@ -52,7 +52,7 @@ def main() -> None:
     parser.add_argument("names", nargs="*", help="starts of file names, such as 03 (default: all)")
     parser.add_argument("--seed", type=int, help="write copies run with this seed to build/")
     args = parser.parse_args()
-    paths = lessons() + (sorted(SOLUTIONS.glob("*.ipynb")) if args.seed is None else [])
+    paths = lessons() + (solutions() if args.seed is None else [])
     starts = tuple(Path(name).name for name in args.names) or ("",)
     for start in starts:
         if not any(path.name.startswith(start) for path in paths):
