@@ -18,6 +18,10 @@ from mclib.workers import run_tasks
 FEW_CARRIERS = 10
 ROUNDING = 1e-14  # a relative spread this small is floating-point noise
 
+# Once it has freed a large block, Linux's allocator reuses our batches' memory. Until then it
+# returns them to the system each time, which can double the running time.
+np.empty(4_000_000)
+
 
 def estimate(
     f: Integrand,
@@ -60,10 +64,6 @@ def estimate(
             first, counts = groups_in(range(start, start + len(z)), ends)
             yield first, Moments.of(f.target(z), counts)
             start += len(z)
-
-    # Once it has freed a large block, Linux's allocator reuses our batches' memory. Until then it
-    # returns them to the system each time, which can double the running time.
-    np.empty(4_000_000)
 
     groups, done = Moments.empty(len(ends)), 0
     results = run_tasks(work, enumerate(source.tasks(ends, f.dim)), workers, executor)
