@@ -61,7 +61,7 @@ MISTAKES = [
     *(
         (task, "ito", (r" - p\.sigma\*\*2 / 2", ""))
         for task in TASKS
-        if "sigma" in TASKS[task].textbook and task not in ("last_step_call", "first_step_put")
+        if "sigma" in TASKS[task].textbook
     ),
     *((task, "ito", (r" - spread / 2", " - spread * 2")) for task in ["first_step_put"]),
     ("mixing_asset_call", "ito", (r" - p\.rho\*\*2 \* total / 2", "")),

@@ -149,6 +149,8 @@ def _ladder(task: Task) -> Iterator[tuple[str, Market]]:
     yield "maturity", task.trial(sigma=0.2, r=0.1, dividend=0.05, maturity=2.5)
     if task.technique == "last":
         yield "adjusted strike", task.trial() | {"strike": 45.0}
+        # The other rungs simulate too short a time for a wrong drift to show.
+        yield "ito", task.trial(sigma=0.45) | {"fixings": (0.5, 0.75, 1.0)}
 
 
 def _close(task: Task, price: float, truth: float, spread: float) -> bool:
